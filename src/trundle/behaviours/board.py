@@ -64,6 +64,7 @@ class Board:
     movers: Table  # rows of x, y, vx, vy and radius
     route: Route
     route_index: int  # of the route's point nearest to the robot
+    searched_at: float  # the last time at which the robot was kept waiting for a route
     path: Path
     path_index: int  # of the path's pose that the robot last passed
     speeds: Floats  # one for each step of the path

@@ -155,10 +155,15 @@ class RoundRobin(Composite):
     It succeeds when a child succeeds, and fails when all have failed in one run.
     """
 
+    per_goal: Flag = False
+    """Begin again with the first child for each new goal."""
+
     def prepare(self) -> None:
-        self.turn = -1
+        self.turn, self._goal = -1, None
 
     def start(self) -> None:
+        if self.per_goal and (goal := self.board.get("goal")) != self._goal:
+            self.turn, self._goal = -1, goal
         self.failures = 0
         self.turn += 1
 

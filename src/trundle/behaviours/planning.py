@@ -23,7 +23,7 @@ Found = TypeVar("Found")
 Room = Annotated[Metres, Field(le=5)]
 
 
-def _one_slice(work: Generator[None, None, Found]) -> Found | None:
+def one_slice(work: Generator[None, None, Found]) -> Found | None:
     try:
         next(work)
     except StopIteration as done:
@@ -32,14 +32,17 @@ def _one_slice(work: Generator[None, None, Found]) -> Found | None:
     return None
 
 
-class _RouteSearch(Action):
+class RouteSearch(Action):
+    """A node that searches the whole map."""
+
     room: Room = 0.35
     """Clearance beyond the turning circle that is worth a detour."""
 
     def _search(self, occupancy: Occupancy) -> Generator[None, None, Route | NoRoute]:
-        board = self.board
-        berth = Berth.of(board.footprint, self.robot.margin, self.room)
-        return search_route(occupancy, board.pose, board.goal, berth)
+        return search_route(occupancy, self.board.pose, self.board.goal, self._berth())
+
+    def _berth(self) -> Berth:
+        return Berth.of(self.board.footprint, self.robot.margin, self.room)
 
     def _adopt(self, route: Route) -> Status:
         self.board.route, self.board.route_index = route, 0
@@ -47,7 +50,7 @@ class _RouteSearch(Action):
         return SUCCESS
 
 
-class PlanRoute(_RouteSearch):
+class PlanRoute(RouteSearch):
     """Find a route to the goal over the whole known map. A long search takes several ticks."""
 
     def prepare(self) -> None:
@@ -61,8 +64,9 @@ class PlanRoute(_RouteSearch):
     def act(self) -> Status:
         if self.board.occupancy.flags_at(np.array([self.board.pose[:2]]))[0] & cells.KEEPOUT:
             return self.fail(reasons.IN_KEEPOUT)
-        match _one_slice(self._work):
+        match one_slice(self._work):
             case None:
+                self.board.searched_at = self.board.time
                 return RUNNING
             case NoRoute.GOAL_BLOCKED:
                 return self.fail(reasons.GOAL_BLOCKED)
@@ -72,7 +76,7 @@ class PlanRoute(_RouteSearch):
                 return self._adopt(route)
 
 
-class RefreshRoute(_RouteSearch):
+class RefreshRoute(RouteSearch):
     """While the robot drives on, replace a route that newly seen obstacles cut. Always succeeds."""
 
     every: PositiveSeconds = 1.0
@@ -92,14 +96,14 @@ class RefreshRoute(_RouteSearch):
             self._looked, self._replacing = board.time, route
             if (board.occupancy.flags_at(route.points[board.route_index :]) & cells.BLOCKING).any():
                 self._work = self._search(board.occupancy)
-        if self._work and (found := _one_slice(self._work)):
+        if self._work and (found := one_slice(self._work)):
             self._work, self._looked = None, board.time
             if isinstance(found, Route):
                 self._adopt(found)
         return SUCCESS
 
 
-class MapShowsARoute(_RouteSearch):
+class MapShowsARoute(RouteSearch):
     """Succeed if the mission's map, without what has been sensed since, has a way to the goal."""
 
     def start(self) -> None:
@@ -107,7 +111,7 @@ class MapShowsARoute(_RouteSearch):
         self._work = self._search(Occupancy(board.pose, mission.map, mission.keepout))
 
     def act(self) -> Status:
-        found = _one_slice(self._work) if self.board.mission.map else NoRoute.CUT_OFF
+        found = one_slice(self._work) if self.board.mission.map else NoRoute.CUT_OFF
         if found is None:
             return RUNNING
         return SUCCESS if isinstance(found, Route) else FAILURE
@@ -145,7 +149,7 @@ class PlanPath(Action):
 
     def act(self) -> Status:
         board = self.board
-        found = _one_slice(self._work) if board.route.goal == board.goal else NoPath.WAY_BLOCKED
+        found = one_slice(self._work) if board.route.goal == board.goal else NoPath.WAY_BLOCKED
         if found is None:
             self.say("searching for a manoeuvre")
             return RUNNING

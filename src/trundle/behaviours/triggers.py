@@ -87,7 +87,7 @@ class Cruising(Condition):
 class NoProgress(Condition):
     """Has the robot stood still, or gone over the same ground again and again, for this long?
 
-    After each yes, the time counts from zero again.
+    Time spent waiting for a route does not count. After each yes, it counts from zero again.
     """
 
     seconds: PositiveSeconds = 10.0
@@ -103,6 +103,8 @@ class NoProgress(Condition):
         self._last = (board.goal, board.time)
         if not self._watch or board.goal != last_goal or board.time - last_time > _UNWATCHED:
             self._watch = ProgressWatch(board.time, board.pose, self.distance)
+        elif board.get("searched_at") == last_time:
+            self._watch.since += board.time - last_time
         idle = self._watch.idle_for(board.time, board.pose)
         self.say(f"none for {idle:.1f} s")
         if idle >= self.seconds:

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from trundle.config.goals import Goal
-from trundle.geometry.arrays import FloatGrid, Points, Table
+from trundle.geometry.arrays import ByteGrid, FloatGrid, Points, Table
 from trundle.geometry.footprint import Footprint
 from trundle.geometry.kernel import helper, kernel
-from trundle.perception.cells import CELL
+from trundle.perception.cells import BLOCKING, CELL, KNOWN
 from trundle.perception.occupancy import Grid
 
 SEED_WEIGHT = 10.0  # ending a metre short of a target costs as much as this many metres of travel
 _CROWDING = 3.0  # the extra cost of a metre with no room to spare
+_SQUEEZE, _SQUEEZED_WITHIN = 10.0, 0.15  # more again in the last m to spare, where it must creep
+_SHADOW = 0.5  # the extra cost of a metre that something hides from the robot
+_IN_SIGHT = 8.0  # m; further off, all is unseen alike
 _CELL_SLACK = 0.02  # m; the middle of a gap is seldom the middle of a cell
 _NEVER_NEARER = 0.04  # m; more than half a cell's diagonal, so that no wall can be crossed
 
@@ -49,6 +52,7 @@ def goal_seeds(grid: Grid, goal: Goal) -> Table:
 @kernel
 def fill_costs(
     costs: FloatGrid,
+    flags: ByteGrid,
     points: Points,
     least: float,
     comfortable: float,
@@ -69,10 +73,15 @@ def fill_costs(
         for column in range(costs.shape[1]):
             gap = math.sqrt(costs[row, column])
             crowding = min((comfortable - gap) / (comfortable - least), 2.0)
-            costs[row, column] = 1 + _CROWDING * crowding**2
-            if gap < least:
-                dx, dy = (column + 0.5) * CELL - start_x, (row + 0.5) * CELL - start_y
-                leaving = dx * dx + dy * dy < (least + CELL) ** 2
+            squeeze = min(max(1 - (gap - least) / _SQUEEZED_WITHIN, 0.0), crowding, 1.0)
+            away = ((column + 0.5) * CELL - start_x) ** 2 + ((row + 0.5) * CELL - start_y) ** 2
+            costs[row, column] = 1 + _CROWDING * crowding**2 + _SQUEEZE * squeeze**2
+            if away < _IN_SIGHT**2 and not flags[row, column] & KNOWN:
+                costs[row, column] += _SHADOW
+            if flags[row, column] & BLOCKING:
+                costs[row, column] = math.inf
+            elif gap < least:
+                leaving = away < (least + CELL) ** 2
                 if not (leaving and gap >= max(start_gap, _NEVER_NEARER)):
                     costs[row, column] = math.inf
 

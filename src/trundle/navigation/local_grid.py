@@ -11,7 +11,6 @@ from trundle.geometry.pose import Pose
 from trundle.navigation import wavefront
 from trundle.navigation.costs import SEED_WEIGHT, Berth, fill_costs, goal_seeds
 from trundle.navigation.route import Route
-from trundle.perception import cells
 from trundle.perception.cells import CELL
 from trundle.perception.occupancy import Grid
 
@@ -54,8 +53,7 @@ class LocalGrid:
 
     def costs(self, berth: Berth) -> FloatGrid:
         costs = np.empty(self.grid.flags.shape, np.float32)
-        fill_costs(costs, self.points, *berth, self.start.x, self.start.y)
-        costs[self.grid.flags & cells.BLOCKING != 0] = np.inf
+        fill_costs(costs, self.grid.flags.copy(), self.points, *berth, self.start.x, self.start.y)
         costs[self._start_cell] = min(costs[self._start_cell], 4.0)
         return costs
 

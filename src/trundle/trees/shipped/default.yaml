@@ -14,11 +14,15 @@ root:
               - subtree:
                   tree: persevere
                   drive:
-                    subtree:
-                      tree: follow_plan
-                      replan_after: 0.5
-                      before_planning: refresh_route
-                      before_driving: dodge_movers
+                    sequence:
+                      - wait_before_detour
+                      - subtree:
+                          tree: follow_plan
+                          replan_after: 0.5
+                          before_planning: refresh_route
+                          before_driving: dodge_movers
                   fix:
-                    round_robin: [subtree: recover, subtree: feel_the_way]
+                    round_robin:
+                      per_goal: true
+                      children: [subtree: recover, subtree: feel_the_way]
               - subtree: wait_for_the_way

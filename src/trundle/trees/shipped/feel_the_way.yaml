@@ -7,7 +7,7 @@ root:
       - value_is: {name: was_stuck, key: failure.code, equal_to: stuck}
       - forget_plan
       - timeout:
-          seconds: 300
+          seconds: 120
           child:
             selector:
               memory: true

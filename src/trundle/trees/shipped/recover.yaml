@@ -6,13 +6,15 @@ root:
       - forget_plan
       - stop
       - round_robin:
-          - wait: {name: let_it_pass, seconds: 2}
-          - turn: {name: look_around, angle: 360 deg}
-          - forget_obstacles
-          - back_up
-          - sequence:
-              memory: true
-              children:
-                - failure_is_success:
-                    turn: {angle: 90 deg}
-                - wait: {name: wait_longer, seconds: 4}
+          per_goal: true
+          children:
+            - wait: {name: let_it_pass, seconds: 2}
+            - turn: {name: look_around, angle: 360 deg}
+            - forget_obstacles
+            - back_up
+            - sequence:
+                memory: true
+                children:
+                  - failure_is_success:
+                      turn: {angle: 90 deg}
+                  - wait: {name: wait_longer, seconds: 4}
