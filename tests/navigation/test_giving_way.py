@@ -3,7 +3,9 @@ import pytest
 
 from tests.shapes import BOX
 from trundle import Twist
-from trundle.navigation.giving_way import would_run_into
+from trundle.navigation.giving_way import Stopping, would_run_into
+
+STOPPING = Stopping(hold=0.2, braking=1.5, turn_braking=3.0, error=0.08, swerve=0.2)
 
 
 @pytest.mark.parametrize(
@@ -19,4 +21,4 @@ from trundle.navigation.giving_way import would_run_into
     ids=["head-on", "backing off", "fleeing", "swinging", "passing", "far"],
 )
 def test_only_closing_on_a_near_mover_counts(mover, twist, expected):
-    assert would_run_into(BOX, twist, np.array([[*mover, 0.25]], float), 0.5, 1.5) is expected
+    assert would_run_into(BOX, twist, np.array([[*mover, 0.25]], float), STOPPING) is expected

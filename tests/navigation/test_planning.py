@@ -64,7 +64,7 @@ def test_the_smooth_wave_gives_straight_ways_at_any_angle():
 
 def test_cells_are_closed_by_their_exact_distance_from_points():
     points, costs = np.random.default_rng(1).uniform(-0.3, 3.3, (30, 2)), np.empty((60, 60), "f4")
-    fill_costs(costs, np.full((60, 60), KNOWN, np.uint8), points, 0.2, 0.6, -9.0, -9.0)
+    fill_costs(costs, np.full((60, 60), KNOWN, np.uint8), points, 0.2, 0.6, 0.0, -9.0, -9.0)
     centres = (np.stack(np.meshgrid(range(60), range(60)), axis=-1) + 0.5) * CELL
     gaps = KDTree(points).query(centres)[0]
     assert np.array_equal(np.isinf(costs), gaps < 0.2)

@@ -14,7 +14,7 @@ from trundle.geometry.arrays import Points, Table
 from trundle.geometry.pose import STILL, Pose
 from trundle.navigation import dodging
 from trundle.navigation.dodging import Caution, Plan, Scene
-from trundle.navigation.giving_way import is_touched, would_run_into
+from trundle.navigation.giving_way import Stopping, is_touched, would_run_into
 from trundle.perception import cells
 from trundle.perception.observation import LaserScan
 from trundle.perception.tracking import RADIUS, VX, Tracker
@@ -93,21 +93,29 @@ class DodgeMovers(Action):
             _seen_from(start, board.movers, delay),
             self._still(start),
         )
-        carried_on = last and Plan(
-            last[1].heading - start.yaw, last[1].share, last[1].hold - (board.time - last[0])
+        carried_on = last and last[1]._replace(
+            heading=last[1].heading - start.yaw, hold=last[1].hold - (board.time - last[0])
         )
         caution = Caution(self.space, self.doubt, self.weight)
         top_speed = max(min(self.robot.limits.speed, speed_allowed(board)), 1e-3)
         limits = self.robot.limits.model_copy(update={"speed": top_speed})
         margin = self.robot.margin + _WALL_ALLOWANCE
+        stopping = Stopping.of(self.robot, board.tick_length)
         found = dodging.dodge(
-            scene, board.last_command, carried_on, board.footprint, limits, margin, caution
+            scene,
+            board.last_command,
+            carried_on,
+            board.footprint,
+            limits,
+            margin,
+            caution,
+            stopping,
         )
         if found:
             plan, board.desired = found
             board.forget("careful_speed")  # getting out of the way takes all that is allowed
             self._last = (board.time, plan._replace(heading=plan.heading + start.yaw))
-            self.say(f"{plan.heading:+.1f} rad at {plan.share:.0%} speed for {plan.hold:.1f} s")
+            self.say(str(plan))
         return SUCCESS
 
     def _guide(self, start: Pose) -> Points:
@@ -147,11 +155,10 @@ class GiveWay(Decorator):
 
     def _must_brake(self) -> bool:
         board, limits = self.board, self.robot.limits
-        movers = _seen_from(board.pose, board.movers, 0.0)
-        if is_touched(board.footprint, movers):
+        if is_touched(board.footprint, _seen_from(board.pose, board.movers, 0.0)):
             self._touched = board.time
         window = dynamics.reachable(limits, board.last_command, board.tick_length)
         twist = window.nearest(board.get("command", STILL))
-        delay = self.robot.latency + dynamics.HOLD_TICKS * board.tick_length
-        stop_time = delay + dynamics.braking_time(limits, twist)
-        return would_run_into(board.footprint, twist, movers, stop_time, limits.speed)
+        movers = _seen_from(board.pose.compose(board.committed), board.movers, self.robot.latency)
+        stopping = Stopping.of(self.robot, board.tick_length)
+        return would_run_into(board.footprint, twist, movers, stopping)

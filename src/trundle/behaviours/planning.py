@@ -10,7 +10,7 @@ from pydantic import Field
 from trundle.behaviours import reasons
 from trundle.behaviours.node import FAILURE, RUNNING, SUCCESS, Action
 from trundle.config.goals import Goal
-from trundle.config.units import Fraction, Metres, PositiveMetres, PositiveSeconds
+from trundle.config.units import Fraction, Metres, NonNegative, PositiveMetres, PositiveSeconds
 from trundle.geometry.clearance import clearance_along
 from trundle.navigation.costs import Berth
 from trundle.navigation.planner import NoPath, Planner, Settings
@@ -21,6 +21,7 @@ from trundle.perception.occupancy import Occupancy
 
 Found = TypeVar("Found")
 Room = Annotated[Metres, Field(le=5)]
+Shadow = Annotated[NonNegative, Field(le=100)]
 
 
 def one_slice(work: Generator[None, None, Found]) -> Found | None:
@@ -37,12 +38,14 @@ class RouteSearch(Action):
 
     room: Room = 0.35
     """Clearance beyond the turning circle that is worth a detour."""
+    shadow: Shadow = 0.0
+    """The metres of detour that it is worth to avoid a metre of hidden ground."""
 
     def _search(self, occupancy: Occupancy) -> Generator[None, None, Route | NoRoute]:
         return search_route(occupancy, self.board.pose, self.board.goal, self._berth())
 
     def _berth(self) -> Berth:
-        return Berth.of(self.board.footprint, self.robot.margin, self.room)
+        return Berth.of(self.board.footprint, self.robot.margin, self.room, self.shadow)
 
     def _adopt(self, route: Route) -> Status:
         self.board.route, self.board.route_index = route, 0
@@ -129,6 +132,8 @@ class PlanPath(Action):
     """The side of the local grid."""
     room: Room = 0.35
     """Clearance beyond the turning circle that is worth a detour."""
+    shadow: Shadow = 0.0
+    """The metres of detour that it is worth to avoid a metre of hidden ground."""
 
     def start(self) -> None:
         board = self.board
@@ -142,7 +147,7 @@ class PlanPath(Action):
             board.last_command,
             board.route,
             board.time,
-            Settings(self.cost == "smooth", self.size, self.room),
+            Settings(self.cost == "smooth", self.size, self.room, self.shadow),
         )
         board.route_index = board.route.progress(start, board.route_index)
         self._work = planner.plan(board.route_index)

@@ -14,23 +14,23 @@ from trundle.perception.occupancy import Grid
 
 SEED_WEIGHT = 10.0  # ending a metre short of a target costs as much as this many metres of travel
 _CROWDING = 3.0  # the extra cost of a metre with no room to spare
-_SQUEEZE, _SQUEEZED_WITHIN = 10.0, 0.15  # more again in the last m to spare, where it must creep
-_SHADOW = 0.5  # the extra cost of a metre that something hides from the robot
+_SQUEEZE, _SQUEEZED_WITHIN = 50.0, 0.13  # more again in the last m to spare, where it must creep
 _IN_SIGHT = 8.0  # m; further off, all is unseen alike
 _CELL_SLACK = 0.02  # m; the middle of a gap is seldom the middle of a cell
 _NEVER_NEARER = 0.04  # m; more than half a cell's diagonal, so that no wall can be crossed
 
 
 class Berth(NamedTuple):
-    """Distances from the robot's centre to obstacles."""
+    """What the robot keeps away from. The distances are from its centre to obstacles."""
 
     least: float  # with less, the robot does not fit whichever way it faces
     comfortable: float  # more is worth no detour
+    shadow: float = 0.0  # the extra cost of a metre that something hides from the robot
 
     @classmethod
-    def of(cls, footprint: Footprint, margin: float, room: float) -> "Berth":
+    def of(cls, footprint: Footprint, margin: float, room: float, shadow: float = 0.0) -> "Berth":
         least = max(footprint.half_width + margin - _CELL_SLACK, _NEVER_NEARER)
-        return cls(least, max(footprint.reach + margin + room, least + CELL))
+        return cls(least, max(footprint.reach + margin + room, least + CELL), shadow)
 
 
 def arrival_radius(goal: Goal) -> float:
@@ -56,6 +56,7 @@ def fill_costs(
     points: Points,
     least: float,
     comfortable: float,
+    shadow: float,
     start_x: float,
     start_y: float,
 ) -> None:
@@ -77,7 +78,7 @@ def fill_costs(
             away = ((column + 0.5) * CELL - start_x) ** 2 + ((row + 0.5) * CELL - start_y) ** 2
             costs[row, column] = 1 + _CROWDING * crowding**2 + _SQUEEZE * squeeze**2
             if away < _IN_SIGHT**2 and not flags[row, column] & KNOWN:
-                costs[row, column] += _SHADOW
+                costs[row, column] += shadow
             if flags[row, column] & BLOCKING:
                 costs[row, column] = math.inf
             elif gap < least:

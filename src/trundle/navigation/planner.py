@@ -51,6 +51,7 @@ class Settings(NamedTuple):
     smooth: bool  # or else plain NF1
     size: float  # m, of the local grid's side
     room: float  # m of clearance that is worth a detour
+    shadow: float = 0.0  # see `Berth`
 
 
 class _Trace(NamedTuple):
@@ -93,7 +94,7 @@ class Planner:
 
     @cached_property
     def _berth(self) -> Berth:
-        return Berth.of(self.footprint, self.robot.margin, self.settings.room)
+        return Berth.of(self.footprint, self.robot.margin, self.settings.room, self.settings.shadow)
 
     @cached_property
     def _local(self) -> LocalGrid:

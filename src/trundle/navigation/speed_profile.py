@@ -14,8 +14,8 @@ _BEND_SPAN = 2  # steps to either side over which a change of curvature is sprea
 
 
 class Style(NamedTuple):
-    effort: float = 0.7  # the share of the robot's limits to plan on; the rest corrects errors
-    headway: float = 0.15  # s; each m/s over a creep needs this many metres of clearance
+    effort: float = 0.8  # the share of the robot's limits to plan on; the rest corrects errors
+    headway: float = 0.12  # s; each m/s over a creep needs this many metres of clearance
 
 
 def profile_speeds(

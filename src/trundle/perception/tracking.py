@@ -6,8 +6,10 @@ several discs. A track begins, and lives on, only where scans have changed: a st
 """
 
 import math
+from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -20,10 +22,12 @@ from trundle.perception.observation import LaserScan
 X, Y, VX, VY, RADIUS = range(5)  # the columns of a table of movers
 
 _LOOK_BACK = 0.7  # s to the scan that each one is compared with
+_SECOND_LOOKS = (0.3, 1.5)  # s, by turns: for what has just come into view, and for what is slow
 _AGILITY = 1.0  # (m/s)^2 of uncertainty that a velocity gains in a second
 _RIM_NOISE = 0.04  # m; covers not being a disc, as well as the lidar's noise
-_RADII = (0.08, 0.4)  # m
-_GATE, _WIDE_GATE = 0.07, 0.3  # m outside the predicted rim
+_RADII = (0.08, 0.3)  # m
+_GATE, _WIDE_GATE = 0.07, 0.25  # m outside the predicted rim
+_FASTEST = 3.0  # m/s; between slow scans the wide gate grows to keep up with this
 _SWERVE_TIME = 0.15  # s
 _NEW_SPREAD = np.diag([0.1, 0.1, 1.2, 1.2, 0.05]) ** 2
 _FEWEST_HITS = 3
@@ -49,6 +53,7 @@ class Tracker:
         self.reach = reach
         self._tracks: list[_Track] = []
         self._scans: deque[View] = deque()
+        self._second_looks = cycle(_SECOND_LOOKS)
 
     def movers(self, time: float) -> Table:
         """Rows of x, y, vx, vy and radius, predicted to `time`."""
@@ -63,17 +68,23 @@ class Tracker:
         if not 0 <= seconds <= _COAST:
             self._tracks, self._scans = [], deque()
         self._scans.append(View(scan, lidar))
-        while len(self._scans) > 1 and self._scans[1].scan.time <= scan.time - _LOOK_BACK:
+        while len(self._scans) > 1 and self._scans[1].scan.time <= scan.time - max(_SECOND_LOOKS):
             self._scans.popleft()
-        views = self._scans
-        changed = changed_beams(views[-1], views[len(views) // 2], views[0], self.reach)
+        changed = self._changed_since(_LOOK_BACK)
         if not self._tracks and np.count_nonzero(changed) < _FEWEST_HITS:
             return
+        changed |= self._changed_since(next(self._second_looks))
         hit = np.isfinite(scan.clean_ranges)
         near = scan.clean_ranges[hit] <= self.reach
         points, changed = lidar.to_world(scan.points[near]), changed[hit][near]
         owners = self._follow(points, changed, lidar, scan.time, seconds)
         self._begin(points[changed & (owners < 0)], lidar, scan.time)
+
+    def _changed_since(self, seconds: float) -> Bools:
+        views = self._scans
+        then = views[-1].scan.time - seconds
+        first = max(bisect_right(views, then, key=lambda view: view.scan.time) - 1, 0)
+        return changed_beams(views[-1], views[(first + len(views)) // 2], views[first], self.reach)
 
     def _follow(
         self, points: Points, changed: Bools, lidar: Pose, time: float, seconds: float
@@ -85,7 +96,9 @@ class Tracker:
         motion = np.eye(5) + seconds * np.eye(5, k=2) * (1, 1, 1, 1, 0)
         states, spreads = states @ motion.T, motion @ spreads @ motion.T
         spreads += seconds * np.diag([1e-3, 1e-3, _AGILITY, _AGILITY, 1e-3])
-        owners = _correct(states, spreads.reshape(count, 25), points, changed, lidar.x, lidar.y)
+        # A hit that has not changed may be a wall, so it must lie right on the rim.
+        gates = np.where(changed, max(_WIDE_GATE, _FASTEST * seconds), _GATE)
+        owners = _correct(states, spreads.reshape(count, 25), points, gates, lidar.x, lidar.y)
         hits = np.bincount(owners + 1, minlength=count + 1)[1:]
         changes = np.bincount(owners[changed] + 1, minlength=count + 1)[1:]
         for index, track in enumerate(self._tracks):
@@ -143,13 +156,12 @@ def _disc(rim: Points, lidar: Pose) -> Floats:
 
 @kernel
 def _correct(
-    states: Table, spreads: Table, points: Points, changed: Bools, lidar_x: float, lidar_y: float
+    states: Table, spreads: Table, points: Points, gates: Floats, lidar_x: float, lidar_y: float
 ) -> Ints:
     """Give each point to the track whose rim it is nearest, and update them all."""
     owners, misses = np.full(len(points), -1), np.zeros((len(states), 2))
     for index in range(len(points)):
-        # A hit that has not changed may be a wall, so it must lie right on the rim.
-        nearest = _WIDE_GATE if changed[index] else _GATE
+        nearest = gates[index]
         for track in range(len(states)):
             dx, dy = points[index, 0] - states[track, X], points[index, 1] - states[track, Y]
             off_rim = math.sqrt(dx * dx + dy * dy) - states[track, RADIUS]
@@ -202,4 +214,7 @@ def _measure(
         state[row] += gain[row] * error / variance
         for column in range(5):
             spread[5 * row + column] -= gain[row] * gain[column] / variance
-    state[RADIUS] = min(max(state[RADIUS], _RADII[0]), _RADII[1])
+    # What the radius may not take goes to all that is tied to it, or it would pile up as speed.
+    excess = state[RADIUS] - min(max(state[RADIUS], _RADII[0]), _RADII[1])
+    for row in range(5):
+        state[row] -= excess * spread[5 * row + RADIUS] / spread[6 * RADIUS]

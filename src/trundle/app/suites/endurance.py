@@ -19,7 +19,7 @@ from trundle.app.runs.report import Row
 from trundle.app.suites import office_life
 from trundle.app.suites.contacts import drove_into
 from trundle.app.suites.floor import Cell, Floor
-from trundle.app.suites.meters import megabytes, timed
+from trundle.app.suites.meters import megabytes, timed, yardstick
 from trundle.config.errors import InputError, Place
 from trundle.config.maps import load_map
 from trundle.config.mission import Goal, Mission, World
@@ -40,6 +40,20 @@ PARTS = 10
 _VISITED_WITHIN = 2.0  # m
 _FRESH_SHARE = 0.15  # of the floor; with less left to visit, a new round begins
 _SCRIPTED_PER_MISSION = 75.0  # s of doors; a run that is slower than this times out
+_TICKS_PER_YARDSTICK = 20
+
+
+class _Ticks:
+    """Their lengths, also in yardsticks, since a machine's own speed wanders over a long run."""
+
+    def __init__(self) -> None:
+        self.seconds, self.yardsticks, self._unit = array("d"), array("d"), 0.0
+
+    def add(self, seconds: float) -> None:
+        if len(self.seconds) % _TICKS_PER_YARDSTICK == 0:
+            self._unit = max(yardstick(), 1e-6)
+        self.seconds.append(seconds)
+        self.yardsticks.append(seconds / self._unit)
 
 
 def build_mission(map_file: Path, robot: Robot, missions: int, seed: int = 0) -> Mission:
@@ -80,7 +94,7 @@ def case(mission: Mission, entrant: Entrant, seed: int = 0) -> Case:
 def referee(navigator: Navigator, simulator: Simulator) -> Outcome:
     goals, parts, missed = navigator.mission.goals, [], []
     for numbers in np.array_split(np.arange(len(goals)), min(PARTS, len(goals))):
-        ticks = array("d")
+        ticks = _Ticks()
         for number in numbers.tolist():
             if why := _attempt(navigator, simulator, number, ticks):
                 missed.append({"mission": number + 1, "time": simulator.time, "reason": why})
@@ -110,6 +124,7 @@ def referee(navigator: Navigator, simulator: Simulator) -> Outcome:
 def summarise(runs: Sequence[Run]) -> Row:
     figures = runs[0].figures
     first, last = figures["tenths"][0], figures["tenths"][-1]
+    tick = "yardsticks" if "yardsticks" in first else "median_ms"  # which all results have
     return {
         "missions": figures["missions"],
         "arrived": figures["arrived"],
@@ -118,7 +133,7 @@ def summarise(runs: Sequence[Run]) -> Row:
         "contacts_made": len(figures["contacts_made"]),
         "walked_into": figures["walked_into"],
         "interventions": figures["interventions"],
-        "tick_growth": first["median_ms"] and last["median_ms"] / first["median_ms"],
+        "tick_growth": first[tick] and last[tick] / first[tick],
         "memory_growth": last["megabytes"] / first["megabytes"],
     }
 
@@ -151,9 +166,7 @@ def _errands(
     return ways
 
 
-def _attempt(
-    navigator: Navigator, simulator: Simulator, number: int, ticks: "array[float]"
-) -> str | None:
+def _attempt(navigator: Navigator, simulator: Simulator, number: int, ticks: _Ticks) -> str | None:
     """Drive until this mission ends, and say why it was missed, if it was."""
     reports, deadline = navigator.itinerary.reports, simulator.time + PATIENCE
     while len(reports) <= number:
@@ -161,7 +174,7 @@ def _attempt(
             return "intervention"
         command, seconds = timed(navigator.step, simulator.observe())
         simulator.advance(command)
-        ticks.append(seconds)
+        ticks.add(seconds)
     if reason := reports[number].reason:
         return reason.partition(":")[0]
     goal = navigator.mission.goals[number]
@@ -170,13 +183,14 @@ def _attempt(
     return f"stopped {away:.2f} m away" if away > goal.tolerance + LOCALISATION_SLACK else None
 
 
-def _measure(ticks: "array[float]", missions: int, simulator: Simulator) -> Row:
-    median, p99 = np.percentile(ticks or [0.0], [50, 99]).tolist()
+def _measure(ticks: _Ticks, missions: int, simulator: Simulator) -> Row:
+    median, p99 = np.percentile(ticks.seconds or [0.0], [50, 99]).tolist()
     return {
         "missions": missions,
         "km": simulator.distance / 1000,
         "median_ms": 1000 * median,
         "p99_ms": 1000 * p99,
+        "yardsticks": float(np.median(ticks.yardsticks or [0.0])),
         "megabytes": megabytes(),
     }
 

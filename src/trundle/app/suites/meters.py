@@ -1,5 +1,6 @@
 """What a process uses."""
 
+import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,11 @@ def timed(work: Callable[..., Value], *arguments: object) -> tuple[Value, float]
     began = thread_time()
     value = work(*arguments)
     return value, thread_time() - began
+
+
+def yardstick() -> float:
+    """The seconds that one fixed job takes, which shows how fast the machine is just now."""
+    return timed(lambda: sorted(math.sin(number) for number in range(5000)))[1]
 
 
 def megabytes(peak: bool = False) -> float:

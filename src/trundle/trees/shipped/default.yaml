@@ -19,7 +19,9 @@ root:
                       - subtree:
                           tree: follow_plan
                           replan_after: 0.5
-                          before_planning: refresh_route
+                          shadow: 0.9
+                          before_planning:
+                            refresh_route: {shadow: 0.9}
                           before_driving: dodge_movers
                   fix:
                     round_robin:

@@ -2,6 +2,7 @@
 arguments:
   cost: smooth
   replan_after: 2.0 # metres
+  shadow: 0.0
   before_planning: success # these two take a node
   before_driving: success
 root:
@@ -19,7 +20,7 @@ root:
                     no_progress: {name: stuck, seconds: 10}
                 - give_up
             - $before_planning
-            - subtree: {tree: keep_a_path, cost: $cost, replan_after: $replan_after}
+            - subtree: {tree: keep_a_path, cost: $cost, replan_after: $replan_after, shadow: $shadow}
             - dynamic_line
             - $before_driving
             - look_before_moving

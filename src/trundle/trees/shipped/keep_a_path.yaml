@@ -2,6 +2,7 @@
 arguments:
   cost: smooth
   replan_after: 2.0
+  shadow: 0.0
 root:
   selector:
     memory: true
@@ -27,6 +28,6 @@ root:
             - recovery:
                 attempts: 6
                 children:
-                  - plan_path: {cost: $cost}
-                  - plan_route
+                  - plan_path: {cost: $cost, shadow: $shadow}
+                  - plan_route: {shadow: $shadow}
             - profile_speed
