@@ -2,6 +2,7 @@ import pytest
 from py_trees.common import Status
 
 from tests.trees.support import Rig
+from trundle.config.goals import Goal
 
 
 def script(name, results, reason="null"):
@@ -107,3 +108,12 @@ def test_values_count_and_compare(tmp_path):
         """,
     )
     assert rig.run(4) == "FSSF"
+
+
+@pytest.mark.parametrize(("per_goal", "log"), [("true", "a a b"), ("false", "a b a")])
+def test_round_robin_can_begin_again_with_each_goal(tmp_path, per_goal, log):
+    rig = Rig(tmp_path, f"root: {over('round_robin', A, script('b', 'S'), per_goal=per_goal)}")
+    for x in (1, 2, 2):
+        rig.board.goal = Goal(x, 0)
+        rig.run(1)
+    assert rig.log == log

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from tests.shapes import gap
 from trundle import Pose, Twist
 from trundle.config.goals import Goal
+from trundle.config.maps import FREE, UNKNOWN, GridMap
 from trundle.config.robot import load_robot
 from trundle.geometry.arrays import no_points
 from trundle.geometry.footprint import Footprint
@@ -86,6 +87,37 @@ def test_a_long_route_is_sliced_and_finds_the_only_door():
 def test_no_route_says_why(goal, expected):
     box = occupancy_of(shapely.box(3, -1, 5, 1).boundary)
     assert finish(search_route(box, Pose(), goal, Berth(0.25, 0.6)))[0] is expected
+
+
+def test_a_robot_shut_in_learns_it_without_searching_the_whole_map():
+    box = occupancy_of(shapely.box(-2, -2, 2, 2).boundary)
+    found, slices = finish(search_route(box, Pose(), Goal(9, 0), Berth(0.25, 0.6)))
+    assert (found, slices < 6) == (NoRoute.CUT_OFF, True)
+
+
+def test_a_ray_through_an_uncharted_wall_is_not_a_door():
+    chart = np.zeros((100, 100), np.int8)
+    chart[:80, 45:55] = UNKNOWN
+    chart[10, 45:55] = FREE
+    occupancy = Occupancy(Pose(), GridMap(chart, 0.1, Pose()))
+    route = finish(search_route(occupancy, Pose(2, 1.05), Goal(8, 1.05), Berth(0.25, 0.6)))[0]
+    assert route.points[:, 1].max() > 8
+
+
+@pytest.mark.parametrize(("width", "goes_through"), [(0.52, False), (0.9, True)])
+def test_a_gap_to_creep_through_is_worth_a_few_metres_more(width, goes_through):
+    wall = shapely.LineString([(0, -3.5), (0, 3.5)]) - shapely.Point(0, 0.025).buffer(width / 2)
+    search = search_route(occupancy_of(wall), Pose(-2, 0), Goal(2, 0), Berth(0.22, 0.7))
+    assert (np.abs(finish(search)[0].points[:, 1]).max() < 1) == goes_through
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_of_two_like_ways_the_one_that_has_been_seen_is_taken(side):
+    occupancy = occupancy_of(shapely.LineString([(3, -1), (3, 1)]))
+    seen = np.mgrid[-1:7:CELL, 0:3:CELL].reshape(2, -1).T * (1, side) + CELL / 2
+    occupancy.mark(np.ascontiguousarray(seen), KNOWN)
+    route = finish(search_route(occupancy, Pose(), Goal(6, 0), Berth(0.25, 0.6, shadow=0.9)))[0]
+    assert (side * route.points[:, 1]).max() > 1
 
 
 @pytest.mark.parametrize("smooth", [True, False])

@@ -34,6 +34,18 @@ def test_finds_a_walker_from_a_moving_robot(velocity):
     assert mover[VX:RADIUS] == pytest.approx(velocity, abs=0.25)
 
 
+def test_a_cart_with_a_flat_front_has_its_true_speed():
+    cart = "polygon: {points: [[6, 0.4], [7, 0.4], [7, -0.4], [6, -0.4]], velocity: [-0.4, 0]}"
+    seen = np.vstack(list(watch(f"{{obstacles: [{cart}]}}", Twist(), 4))[30:])
+    assert np.median(seen[:, VX:RADIUS], axis=0) == pytest.approx((-0.4, 0), abs=0.06)
+
+
+def test_two_who_walk_side_by_side_are_two():
+    pair = (f"circle: {{at: [4, {y}], radius: 0.25, velocity: [-1, 0]}}" for y in (-0.24, 0.24))
+    *_, movers = watch(f"{{obstacles: [{', '.join(pair)}]}}", Twist(), 2)
+    assert sorted(movers[:, 1]) == pytest.approx([-0.24, 0.24], abs=0.05)
+
+
 def test_a_walker_is_followed_behind_a_pillar():
     walker = "circle: {at: [4, -2], radius: 0.25, velocity: [0, 1.2]}"
     seen = list(

@@ -43,7 +43,8 @@ EXPECTED = {
 }
 # Only `default` tracks what moves.
 AMONG_MOVERS = {
-    "oncoming_cart": Expected("arrived", 25),
+    "oncoming_cart": Expected("arrived", 15, turning=4),
+    "slow_walker": Expected("arrived", 15, turning=4),
     "crossing_people": Expected("arrived", 20),
 }
 RUNS = [(name, tree) for name in EXPECTED for tree in ("default", "dynamic_window")]

@@ -47,9 +47,11 @@ class WaitBeforeDetour(RouteSearch):
 
     def act(self) -> Status:
         route = self.board.get("route")
+        if not (route and route.goal == self.board.goal and self._chart.has_prior):
+            self._route = None
+            return SUCCESS
         if route is not self._route:
-            is_mapped = route and route.goal == self.board.goal and self._chart.has_prior
-            self._route, self._steps = route, self._weigh(route) if is_mapped else iter(())
+            self._route, self._steps = route, self._weigh(route)
         return next(self._steps, SUCCESS)
 
     def _weigh(self, route: Route) -> Iterator[Status]:

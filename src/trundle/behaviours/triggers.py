@@ -101,7 +101,8 @@ class NoProgress(Condition):
     def check(self) -> bool:
         board, (last_goal, last_time) = self.board, self._last
         self._last = (board.goal, board.time)
-        if not self._watch or board.goal != last_goal or board.time - last_time > _UNWATCHED:
+        unwatched = max(_UNWATCHED, 2.5 * self.robot.period)
+        if not self._watch or board.goal != last_goal or board.time - last_time > unwatched:
             self._watch = ProgressWatch(board.time, board.pose, self.distance)
         elif board.get("searched_at") == last_time:
             self._watch.since += board.time - last_time

@@ -90,6 +90,16 @@ def test_someone_who_appears_on_the_robot_has_touched_it(street, entrant):
     assert (figures["arrived"], figures["appeared_on"], figures["drove_into"]) == (True, 1, 0)
 
 
+@pytest.mark.parametrize(("appear", "warned"), [(0.0, 1), (1.3, 0)])
+def test_a_person_who_begins_within_the_stopping_time_gave_no_warning(street, appear, warned):
+    cyclist = Circle(at=(1 + 12 * (1.5 - appear), 0), radius=0.25, appear=appear, velocity=(-12, 0))
+    world = World(obstacles=(Obstacle(circle=cyclist),))
+    mission = Mission(robot=load_robot("pygmalion"), goals=(Goal(3, 0),), timeout=3, world=world)
+    heedless = Entrant.load("dynamic_window")
+    _, figures = replace(crowds.case(street, "zara1", 0, heedless), mission=mission).perform()
+    assert (figures["drove_into"], figures["with_warning"]) == (1, warned)
+
+
 def test_default_arrives_in_a_slice(cli, data, tmp_path):
     words = ("--crowd", "zara1", "--crossings", 1, "--out", tmp_path, "--json")
     [row] = json.loads(cli("bench", "crowds", data, *words).out)["summary"]

@@ -32,6 +32,7 @@ CROWDS = {"zara1": ("zara1", None), "univ-10": ("univ", 10), "univ": ("univ", No
 LENGTH = 15.0  # m
 SPEED = 1.5  # m/s
 TIME_LIMIT = 60.0  # s
+WARNING = 0.6  # s that the robot takes to stop; a recording's people begin anywhere, unannounced
 
 _FRAME = 0.04  # s
 _USUAL_CROSSING = 15.0  # s, over which a thinned crowd is counted
@@ -102,13 +103,14 @@ def referee(navigator: Navigator, simulator: Simulator) -> Outcome:
         headcounts.append(sum(body.exists_at(simulator.time) for body in bodies))
     touches = [(contact, bodies[contact.obstacle or 0]) for contact in simulator.contacts]
     outline = simulator.robot.outline
-    rammed = sum(drove_into(*touch, outline) for touch in touches)
+    rammed = [touch for touch in touches if drove_into(*touch, outline)]
     arrived = navigator.result.outcome == "succeeded" and simulator.time <= TIME_LIMIT
     figures = {
         "time": simulator.time,
         "arrived": arrived,
         "contacts": len(touches),
-        "drove_into": rammed,
+        "drove_into": len(rammed),
+        "with_warning": sum(contact.time - body.shape.appear > WARNING for contact, body in rammed),
         "appeared_on": sum(contact.time <= body.shape.appear for contact, body in touches),
         "people": fmean(headcounts),
     }
@@ -123,7 +125,7 @@ def summarise(runs: Sequence[Run]) -> Row:
     """Each count is of crossings. The time is the mean of those that arrived."""
 
     def having(figure: str) -> list[Run]:
-        return [run for run in runs if run.figures[figure]]
+        return [run for run in runs if run.figures.get(figure)]
 
     return {
         "people": mean(runs, "people"),
@@ -131,6 +133,7 @@ def summarise(runs: Sequence[Run]) -> Row:
         "arrived": len(having("arrived")),
         "untouched": sum(not run.failure for run in runs),
         "drove_into": len(having("drove_into")),
+        "with_warning": len(having("with_warning")),
         "appeared_on": len(having("appeared_on")),
         "time": mean(having("arrived"), "time"),
     }
