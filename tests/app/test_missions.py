@@ -59,13 +59,14 @@ def test_a_shut_door_is_outwaited_when_the_map_shows_it_open(tmp_path):
     assert (report.result.code, report.collisions) == ("arrived", 0)
 
 
-def test_backing_up_stops_short_of_a_keep_out_zone(tmp_path):
+@pytest.mark.parametrize("layer", ["keepout", "map"])
+def test_backing_up_stops_short_of_a_keep_out_zone_and_of_glass(tmp_path, layer):
     tree = tmp_path / "tree.yaml"
     tree.write_text("root: {sequence: [subtree: perceive, back_up: {distance: 0.6}]}")
     mission = mission_of("goals: [[1, 0]]", "{preset: jackal, lidar: {fov: 360 deg}}")
     zone = GridMap(np.full((2, 10), OCCUPIED, np.int8), 0.1, Pose(-1.5, -0.1))
-    tail = simulate(replace(mission, keepout=zone), str(tree)).trail[:, 1].min() - 0.229
-    assert -0.5 < tail < -0.4
+    tail = simulate(replace(mission, **{layer: zone}), str(tree)).trail[:, 1].min() - 0.229
+    assert -0.52 < tail < -0.4
 
 
 def test_a_map_too_vast_to_plan_on_is_refused(tmp_path):

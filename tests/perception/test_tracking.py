@@ -54,6 +54,20 @@ def test_a_walker_is_followed_behind_a_pillar():
     assert {len(movers) for movers in seen[10:]} == {1}
 
 
+def test_the_time_for_which_a_walker_has_been_hidden_is_known():
+    """The wall's shadow on the walker's line is 1.2 m wide, less the walker's own 0.5 m."""
+    walker = "circle: {at: [4, -2], radius: 0.25, velocity: [0, 1]}"
+    wall = "polygon: {points: [[2, -0.3], [2.01, -0.3], [2.01, 0.3], [2, 0.3]]}"
+    text = f"{ROBOT}\nworld: {{obstacles: [{walker}, {wall}]}}"
+    simulator, tracker = Simulator(mission_from_document(parse_document(text, "m"))), Tracker(8.0)
+    hidden = []
+    while simulator.time < 3:
+        simulator.advance(Twist())
+        tracker.add(simulator.observe().scan, Pose())
+        hidden.extend(tracker.hidden_for(simulator.time))
+    assert (max(hidden), hidden[-1]) == pytest.approx((0.75, 0), abs=0.1)
+
+
 def test_a_walker_who_turns_back_beside_a_wall_is_not_lost():
     walker = "circle: {at: [3, 1], radius: 0.25, waypoints: [[1.2, 1]], speed: 1.2}"
     wall = "polygon: {points: [[-2, 1.35], [6, 1.35], [6, 1.5], [-2, 1.5]]}"

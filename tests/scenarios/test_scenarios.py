@@ -45,6 +45,7 @@ EXPECTED = {
 AMONG_MOVERS = {
     "oncoming_cart": Expected("arrived", 15, turning=4),
     "slow_walker": Expected("arrived", 15, turning=4),
+    "walker_at_the_start": Expected("arrived", 10),
     "crossing_people": Expected("arrived", 20),
 }
 RUNS = [(name, tree) for name in EXPECTED for tree in ("default", "dynamic_window")]

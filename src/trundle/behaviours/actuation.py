@@ -12,6 +12,7 @@ from trundle.behaviours import reasons
 from trundle.behaviours.board import Board
 from trundle.behaviours.node import RUNNING, SUCCESS, Actuator
 from trundle.config.units import Angle, PositiveAngle, PositiveMetres, PositiveSpeed, Rotation
+from trundle.geometry.arrays import Points, no_points
 from trundle.geometry.collision import free_times
 from trundle.geometry.pose import STILL, Pose, Twist, wrap
 from trundle.perception import cells
@@ -74,8 +75,18 @@ class _Move(Actuator):
     def _room(self, direction: Twist, wanted: float) -> float:
         """How much of `wanted` metres or radians is free, in a direction of unit size."""
         board = self.board
-        points, twists = board.committed.to_local(board.nearby), np.array([direction])
+        points = np.vstack([board.nearby, self._only_on_the_map(abs(direction.v) * wanted)])
+        points, twists = board.committed.to_local(points), np.array([direction])
         return float(free_times(board.footprint, points, twists, self.robot.margin, wanted)[0])
+
+    def _only_on_the_map(self, beyond: float) -> Points:
+        """Such as glass, which the guard cannot see either. In the robot's frame."""
+        board = self.board
+        if (occupancy := board.get("occupancy")) is None:
+            return no_points()
+        points = occupancy.points_near(board.pose, board.footprint.reach + beyond + cells.CELL)
+        unseen = occupancy.flags_at(points) & (cells.MAPPED | cells.SCANNED) == cells.MAPPED
+        return board.pose.to_local(points[unseen])
 
     def _has_stalled(self, left: float) -> bool:
         if left < self._least_left - 0.01:

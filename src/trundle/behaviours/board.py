@@ -62,6 +62,7 @@ class Board:
     occupancy: Occupancy
     obstacles: Points  # thinned, in the robot's frame
     movers: Table  # rows of x, y, vx, vy and radius
+    movers_hidden_for: Floats  # s since each was last seen
     route: Route
     route_index: int  # of the route's point nearest to the robot
     searched_at: float  # the last time at which the robot was kept waiting for a route

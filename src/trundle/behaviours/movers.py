@@ -7,10 +7,12 @@ from py_trees.common import Status
 
 from trundle.actuation import dynamics
 from trundle.behaviours.actuation import speed_allowed
+from trundle.behaviours.board import Board
 from trundle.behaviours.decorators import Decorator
 from trundle.behaviours.node import SUCCESS, Action
 from trundle.config.units import NonNegative, Positive, PositiveMetres, Seconds
 from trundle.geometry.arrays import Points, Table
+from trundle.geometry.clearance import clearance
 from trundle.geometry.pose import STILL, Pose
 from trundle.navigation import dodging
 from trundle.navigation.dodging import Caution, Plan, Scene
@@ -21,6 +23,8 @@ from trundle.perception.tracking import RADIUS, VX, Tracker
 
 _WALL_ALLOWANCE = 0.02  # m over the guard's margin
 _HALO = 0.1  # m round a mover in which points are taken to be part of it
+_STRAYING = 0.25  # m/s
+_CLOSE = 0.8  # m; something further off is seen to move before it matters
 
 
 def _seen_from(pose: Pose, movers: Table, delay: float) -> Table:
@@ -28,6 +32,14 @@ def _seen_from(pose: Pose, movers: Table, delay: float) -> Table:
     places = pose.to_local(movers[:, :VX] + delay * movers[:, VX:RADIUS])
     velocities = Pose(yaw=pose.yaw).to_local(movers[:, VX:RADIUS])
     return np.column_stack([places, velocities, movers[:, RADIUS]])
+
+
+def _with_doubt(board: Board) -> Table:
+    """The movers, each grown to cover where it may have strayed to while it was hidden."""
+    movers, hidden = board.movers.copy(), board.get("movers_hidden_for", ())
+    if len(hidden) == len(movers):  # another node may have written `movers`
+        movers[:, RADIUS] += _STRAYING * hidden
+    return movers
 
 
 class TrackMovers(Action):
@@ -46,6 +58,7 @@ class TrackMovers(Action):
             self._tracker.add(scan, board.scan_pose)
             self._scan = scan
         board.movers = self._tracker.movers(board.time)
+        board.movers_hidden_for = self._tracker.hidden_for(board.time)
         self.say(f"{len(board.movers)} moving")
         return SUCCESS
 
@@ -90,7 +103,7 @@ class DodgeMovers(Action):
         scene = Scene(
             self._guide(start),
             board.path.arrives,
-            _seen_from(start, board.movers, delay),
+            _seen_from(start, _with_doubt(board), delay),
             self._still(start),
         )
         carried_on = last and last[1]._replace(
@@ -140,9 +153,11 @@ class GiveWay(Decorator):
 
     after_touch: Seconds = 2.0
     """How long to keep still after a touch, when the mover is too close to be seen."""
+    first_look: Seconds = 0.5
+    """How long to watch before the first move, if anything is close by. It may be walking."""
 
     def prepare(self) -> None:
-        self._touched = -math.inf
+        self._touched, self._began = -math.inf, math.inf
 
     def act(self) -> Status:
         board = self.board
@@ -151,7 +166,16 @@ class GiveWay(Decorator):
         ) or board.time - self._touched < self.after_touch:
             board.forget("command")
             self.say("braking for a mover")
+        elif self._cannot_tell_yet():
+            board.forget("command")
+            self.say("watching whether what is close by moves")
         return self.child.status
+
+    def _cannot_tell_yet(self) -> bool:
+        board = self.board
+        self._began = min(self._began, board.time)
+        is_new = board.time - self._began < self.first_look and board.last_command == STILL
+        return is_new and clearance(board.footprint, board.nearby, _CLOSE) < _CLOSE
 
     def _must_brake(self) -> bool:
         board, limits = self.board, self.robot.limits
@@ -159,6 +183,8 @@ class GiveWay(Decorator):
             self._touched = board.time
         window = dynamics.reachable(limits, board.last_command, board.tick_length)
         twist = window.nearest(board.get("command", STILL))
-        movers = _seen_from(board.pose.compose(board.committed), board.movers, self.robot.latency)
+        movers = _seen_from(
+            board.pose.compose(board.committed), _with_doubt(board), self.robot.latency
+        )
         stopping = Stopping.of(self.robot, board.tick_length)
         return would_run_into(board.footprint, twist, movers, stopping)

@@ -57,11 +57,14 @@ class Tracker:
 
     def movers(self, time: float) -> Table:
         """Rows of x, y, vx, vy and radius, predicted to `time`."""
-        moving = [track.state for track in self._tracks if time - track.moved <= _LINGER]
-        table = np.array(moving).reshape(-1, 5)
+        table = np.array([track.state for track in self._moving(time)]).reshape(-1, 5)
         if len(table):
             table[:, :VX] += table[:, VX:RADIUS] * (time - self._scans[-1].scan.time)
         return table
+
+    def hidden_for(self, time: float) -> Floats:
+        """For each of the movers, the seconds of scans in which it has not been seen."""
+        return np.array([self._scans[-1].scan.time - track.seen for track in self._moving(time)])
 
     def add(self, scan: LaserScan, lidar: Pose) -> None:
         seconds = scan.time - self._scans[-1].scan.time if self._scans else 0.0
@@ -79,6 +82,9 @@ class Tracker:
         points, changed = lidar.to_world(scan.points[near]), changed[hit][near]
         owners = self._follow(points, changed, lidar, scan.time, seconds)
         self._begin(points[changed & (owners < 0)], lidar, scan.time)
+
+    def _moving(self, time: float) -> list[_Track]:
+        return [track for track in self._tracks if time - track.moved <= _LINGER]
 
     def _changed_since(self, seconds: float) -> Bools:
         views = self._scans
