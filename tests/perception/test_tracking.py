@@ -99,5 +99,5 @@ def test_real_legs_are_found_where_the_background_is_hidden(data):
         off_rim = np.linalg.norm(legs[:, None] - movers[:, :VX], axis=2) - movers[:, RADIUS]
         covered.extend((off_rim < 0.15).any(axis=1))
         on_someone.extend((off_rim < 0.3).any(axis=0))
-    assert np.mean(covered) > 0.6
+    assert np.mean(covered) > 0.67
     assert np.mean(on_someone) > 0.95

@@ -1,7 +1,7 @@
 """Things that shut a way which the map shows open: doors, people, parked carts.
 
 Most go away again, and nobody knows when. Waiting for as long as the way round would take, and
-only then taking it, is never more than twice as slow as knowing.
+only then taking it, loses at most twice the time that knowing would.
 """
 
 from dataclasses import dataclass
