@@ -1,5 +1,6 @@
 """A ring corridor, 44 m round, with a door across it at x = 5."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,9 @@ import pytest
 
 from trundle import Navigator, Pose
 from trundle.app.run_loop import simulate
-from trundle.config.maps import FREE, OCCUPIED, GridMap
+from trundle.config.maps import FREE, OCCUPIED, UNKNOWN, GridMap
 from trundle.config.mission import Goal, Mission, World, load_mission
-from trundle.config.world import Obstacle, Polygon
+from trundle.config.world import Circle, Obstacle, Polygon
 from trundle.navigation import a_star
 from trundle.simulation.simulator import Simulator
 from trundle.trees.loader import load_tree
@@ -19,13 +20,17 @@ WEST, EAST, NORTH = Goal(2, 1), Goal(8, 1), Goal(2, 7)
 EXTRA = 30  # s, roughly, that the way round adds between WEST and EAST
 
 
-def ring(*goals, **door):
+def crate(left, bottom, right, top, **times):
+    corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    return Obstacle(polygon=Polygon(points=corners, **times))
+
+
+def ring(*goals, others=(), **door):
     cells = np.full((80, 180), OCCUPIED, np.int8)
     cells[2:-2, 2:-2] = FREE
     cells[18:-18, 18:-18] = OCCUPIED
     chart = GridMap(cells, 0.1, Pose())
-    shut = Polygon(points=[(5, 0.2), (5.05, 0.2), (5.05, 1.8), (5, 1.8)], **door)
-    world = World(map=chart, obstacles=(Obstacle(polygon=shut),))
+    world = World(map=chart, obstacles=(crate(5, 0.2, 5.05, 1.8, **door), *others))
     return Mission(robot=ROBOT, map=chart, start=Pose(2, 1), goals=goals, timeout=300, world=world)
 
 
@@ -39,10 +44,30 @@ def went_round(report):
     return report.trail[:, 1].max() > 15
 
 
-def test_it_waits_for_a_door_that_opens_sooner_than_it_could_go_round():
-    report = run(ring(EAST, vanish=15))
+@pytest.mark.parametrize("bins_at", [(), (3.5,), (6.2,)])
+def test_it_waits_for_a_door_that_opens_sooner_than_it_could_go_round(bins_at):
+    report = run(ring(EAST, others=[crate(x, 1, x + 0.3, 1.3) for x in bins_at], vanish=15))
     assert not went_round(report)
-    assert report.time < 15 + 10
+    assert report.time < 15 + 12
+
+
+def test_it_steps_aside_while_it_waits():
+    walker = Circle(at=(4.5, 1), radius=0.25, velocity=(-0.5, 0), appear=3, vanish=12)
+    assert not went_round(run(ring(EAST, others=[Obstacle(circle=walker)], vanish=15)))
+
+
+def test_it_leaves_time_to_go_round_before_the_timeout():
+    assert went_round(run(replace(ring(EAST), timeout=50)))
+
+
+def test_it_does_not_wait_for_a_crate_that_it_can_pass_on_uncharted_ground():
+    hall = np.full((60, 140), OCCUPIED, np.int8)
+    hall[2:-2, 2:-2] = FREE
+    strip = hall.copy()
+    strip[2:22, 2:-2] = strip[38:-2, 2:-2] = UNKNOWN
+    world = World(map=GridMap(hall, 0.1, Pose()), obstacles=(crate(5, 2.4, 6, 3.6),))
+    mission = replace(ring(Goal(11, 3)), map=GridMap(strip, 0.1, Pose()), world=world)
+    assert run(replace(mission, start=Pose(2, 3))).time < 14
 
 
 def test_it_goes_round_after_as_long_as_that_takes_and_does_not_wait_there_again():

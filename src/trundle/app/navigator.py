@@ -168,6 +168,8 @@ class Navigator:
             board.scan, board.scan_pose = self._senses.scan, self._senses.scan_pose
         if stereo := self._senses.stereo:
             board.stereo = stereo
+        if self.mission.timeout and self._started is not None:
+            board.mission_deadline = self._started + self.mission.timeout
 
     def _tick(self) -> None:
         timeout = self.mission.timeout

@@ -22,7 +22,7 @@ PROVIDED = frozenset(
     {
         "time", "tick_length", "observation", "pose", "velocity", "scan", "scan_pose", "silence",
         "nearby", "footprint", "last_command", "committed", "mission", "itinerary", "random",
-        "stereo",
+        "stereo", "mission_deadline",
     }
 )  # fmt: skip
 
@@ -55,6 +55,7 @@ class Board:
     last_command: Twist  # the motion that the guard passed after the previous tick
     committed: Pose  # where commands already sent will take the robot, in its own frame
     mission: Mission
+    mission_deadline: float  # the time at which it times out, if it has a timeout
     itinerary: Itinerary
     random: np.random.Generator  # seeded
 

@@ -1,32 +1,37 @@
 """The node that chooses between waiting at a shut door and going round."""
 
+import math
 from collections.abc import Generator, Iterator
+from typing import TypeVar
 
 import numpy as np
 from py_trees.common import Status
 
-from trundle.behaviours.node import RUNNING, SUCCESS
+from trundle.behaviours.node import FAILURE, SUCCESS
 from trundle.behaviours.planning import RouteSearch, one_slice
 from trundle.config.goals import Goal
 from trundle.config.units import Metres, NonNegative, Seconds
-from trundle.geometry.arrays import Points
 from trundle.geometry.pose import Pose
-from trundle.navigation.closures import SAME_PLACE, Closures, cuts, effective_length
+from trundle.navigation.closures import SAME_PLACE, Closures, Cut, cuts, effective_length, is_shut
 from trundle.navigation.route import Route
 from trundle.perception import cells
 from trundle.perception.occupancy import Occupancy
 
+_WAIT, _DRIVE_ON = SUCCESS, FAILURE
 _LOOK = 0.5  # s of scans, after which what is in view is back on the grid
 _LOOKS = 3  # in a row that must find the way open, as a passer-by may hide it for one
 _RETRIES = 2  # of a gap that the planner found too tight; it may have been a door half shut
 _SEARCH_ERROR = 0.25  # the share by which two searches may differ over much the same way
+_PACE = 0.6  # the share of its top speed that the robot can count on over a whole route
+
+Found = TypeVar("Found")
 
 
-class WaitBeforeDetour(RouteSearch):
-    """When something that is not on the map forces a long way round, first wait for it to go.
+class WorthWaiting(RouteSearch):
+    """Succeed while waiting for a shut way to open is better than taking the route round it.
 
-    If it is out of sight, go and look: a door that was shut an hour ago may be open now. Put this
-    before the nodes that plan and drive. It runs while it waits, and otherwise succeeds.
+    The way is one that the map shows open. If it is out of sight, or has opened, this changes the
+    route to lead through it: a door that was shut an hour ago may be open now.
     """
 
     least_detour: Metres = 10.0
@@ -46,72 +51,90 @@ class WaitBeforeDetour(RouteSearch):
         self._chart = mission and Occupancy(mission.start, mission.map, mission.keepout)
 
     def act(self) -> Status:
-        route = self.board.get("route")
-        if not (route and route.goal == self.board.goal and self._chart.has_prior):
+        board, route = self.board, self.board.get("route")
+        if not (route and route.goal == board.goal and self._chart.has_prior):
             self._route = None
-            return SUCCESS
-        if route is not self._route:
-            self._route, self._steps = route, self._weigh(route)
-        return next(self._steps, SUCCESS)
-
-    def _weigh(self, route: Route) -> Iterator[Status]:
-        board = self.board
+            return _DRIVE_ON
         if route.goal != self._goal:
             self._goal = route.goal
             self._closures.keep_the_lasting(board.time)
             self._chart.forget(cells.SCANNED, board.pose)
-        length = effective_length(route, self._chart)
+        if route is not self._route:
+            self._route, self._steps = route, self._weigh(route)
+        return next(self._steps, _DRIVE_ON)
+
+    def _weigh(self, route: Route) -> Iterator[Status]:
+        board = self.board
+        length = effective_length(route, board.occupancy)
         if length < board.pose.distance_to(route.goal) + self.least_detour:
             return
-        while direct := (yield from self._direct_route()):
-            extra = length - effective_length(direct, self._chart)
+        while isinstance(direct := (yield from _done(self._search(self._chart))), Route):
+            extra = length - effective_length(direct, board.occupancy)
             if extra < max(self.least_detour, _SEARCH_ERROR * direct.distances[-1]):
                 return
-            if not len(cut := self._cuts(direct)):
-                return
-            if (board.occupancy.flags_at(cut) & cells.SIGHTED).any():
-                return  # the lidar could not tell when it has gone
-            if (yield from self._opens(direct, cut, extra / self.robot.limits.speed)):
-                self._route = direct
-                self._adopt(direct)
+            cut = yield from self._first_shut(direct)
+            if cut and not (yield from self._opens(cut, self._patience(route, extra))):
+                continue
+            found = yield from _done(self._search(board.occupancy), _WAIT if cut else _DRIVE_ON)
+            enough = length - self.least_detour / 2
+            if isinstance(found, Route) and effective_length(found, board.occupancy) < enough:
+                self._adopt(found)
                 board.forget("path")
                 return
+            if not cut:
+                return
 
-    def _direct_route(self) -> Generator[Status, None, Route | None]:
-        """The robot drives on meanwhile."""
-        work = self._search(self._chart)
-        while (found := one_slice(work)) is None:
-            yield SUCCESS
-        yield SUCCESS
-        return found if isinstance(found, Route) else None
+    def _first_shut(self, direct: Route) -> Generator[Status, None, Cut | None]:
+        board = self.board
+        for cut in cuts(direct, board.occupancy, self._chart, board.footprint.half_width):
+            if (yield from self._is_shut(cut, _DRIVE_ON)):
+                return cut
+        return None
 
-    def _opens(self, direct: Route, cut: Points, detour: float) -> Generator[Status, None, bool]:
-        """Wait while the way is seen to be shut, and say whether it is now worth trying."""
-        board, patience = self.board, min(self.patience * detour, self.longest)
-        while len(cut):
-            closure = self._closures.at(Pose(*cut[0]), board.time)
-            if not (board.occupancy.flags_at(cut) & cells.SCANNED).any():
-                closure.refusals += 1
-            if (left := closure.since + patience - board.time) <= 0 or closure.refusals > _RETRIES:
-                closure.given_up = board.time
-                seen = board.occupancy.points_near(closure.place, SAME_PLACE)
-                self._chart.mark(np.vstack([seen, cut[:1]]), cells.SCANNED)
-                return False
-            for _ in range(_LOOKS):
-                message = f"the way round adds {detour:.0f} s; waiting up to {left:.0f} s more"
-                yield from self._look_afresh(cut, message)
-                if len(again := self._cuts(direct)):
-                    break
-            cut = again
-        return True
+    def _patience(self, route: Route, extra: float) -> float:
+        """It leaves time to go round before the mission's timeout."""
+        board, speed = self.board, self.robot.limits.speed
+        left = board.get("mission_deadline", math.inf) - board.time
+        spare = left - route.distances[-1] / (_PACE * speed)
+        return float(min(self.patience * extra / speed, self.longest, spare))
 
-    def _look_afresh(self, places: Points, message: str) -> Iterator[Status]:
+    def _opens(self, cut: Cut, patience: float) -> Generator[Status, None, bool]:
+        """Wait while it is seen to be shut. If it outlasts the robot, put it on the chart."""
+        board, flags = self.board, self.board.occupancy.flags_at(cut.points)
+        closure = self._closures.at(Pose(*cut.points.mean(axis=0)), board.time)
+        closure.refusals += not (flags & cells.SCANNED).any()
+        # The lidar could not tell when something that the camera saw has gone.
+        can_tell = closure.refusals <= _RETRIES and not (flags & cells.SIGHTED).any()
+        open_looks = 0
+        while can_tell and (left := closure.since + patience - board.time) > 0:
+            yield from self._look_afresh(cut, f"waiting up to {left:.0f} s more")
+            open_looks = 0 if (yield from self._is_shut(cut, _WAIT)) else open_looks + 1
+            if open_looks == _LOOKS:
+                return True
+        closure.given_up = board.time
+        seen = board.occupancy.points_near(closure.place, SAME_PLACE)
+        self._chart.mark(np.vstack([seen, cut.points]), cells.SCANNED)
+        return False
+
+    def _look_afresh(self, cut: Cut, message: str) -> Iterator[Status]:
         board, until = self.board, self.board.time + _LOOK
-        discs = np.column_stack([places, np.full(len(places), self._berth().comfortable)])
+        discs = np.column_stack([cut.points, np.full(len(cut.points), self._berth().comfortable)])
         board.occupancy.unmark_discs(discs, cells.SCANNED | cells.TOO_TIGHT)
         while board.time < until:
             self.say(message)
-            yield RUNNING
+            yield _WAIT
 
-    def _cuts(self, route: Route) -> Points:
-        return cuts(route, self.board.occupancy, self._chart, self.board.footprint.half_width)
+    def _is_shut(self, cut: Cut, meanwhile: Status) -> Generator[Status, None, bool]:
+        work = is_shut(cut, self.board.occupancy, self._berth(), self.least_detour)
+        return _done(work, meanwhile)
+
+
+def _done(
+    work: Generator[None, None, Found], meanwhile: Status = _DRIVE_ON
+) -> Generator[Status, None, Found]:
+    """One slice a tick, the last included, so that two jobs never share one."""
+    while True:
+        found = one_slice(work)
+        yield meanwhile
+        if found is not None:
+            return found

@@ -1,6 +1,7 @@
 """Nodes for people and other things that move."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from py_trees.common import Status
@@ -9,11 +10,11 @@ from trundle.actuation import dynamics
 from trundle.behaviours.actuation import speed_allowed
 from trundle.behaviours.board import Board
 from trundle.behaviours.decorators import Decorator
-from trundle.behaviours.node import SUCCESS, Action
+from trundle.behaviours.node import RUNNING, SUCCESS, Action, Actuator, Node
 from trundle.config.units import NonNegative, Positive, PositiveMetres, Seconds
 from trundle.geometry.arrays import Points, Table
 from trundle.geometry.clearance import clearance
-from trundle.geometry.pose import STILL, Pose
+from trundle.geometry.pose import STILL, Pose, Twist
 from trundle.navigation import dodging
 from trundle.navigation.dodging import Caution, Plan, Scene
 from trundle.navigation.giving_way import Stopping, is_touched, would_run_into
@@ -82,9 +83,7 @@ class SetMoversAside(Action):
         return SUCCESS
 
 
-class DodgeMovers(Action):
-    """Where following the path would come near a mover, change `desired` to swerve or wait."""
-
+class _Dodger(Node):
     space: PositiveMetres = Caution().space
     """How far to keep from a mover."""
     doubt: NonNegative = Caution().doubt
@@ -95,40 +94,43 @@ class DodgeMovers(Action):
     def prepare(self) -> None:
         self._last: tuple[float, Plan] | None = None  # its heading is in the map's frame
 
-    def act(self) -> Status:
-        board, last, self._last = self.board, self._last, None
+    def _dodge(self, guide: Callable[[Pose], Points], stops_at_end: bool) -> Twist | None:
+        """None if no mover is in the way. `guide` gives the path as seen from a pose."""
+        board, robot, last, self._last = self.board, self.robot, self._last, None
         if not len(board.movers):
-            return SUCCESS
-        start, delay = board.pose.compose(board.committed), self.robot.latency + board.tick_length
-        scene = Scene(
-            self._guide(start),
-            board.path.arrives,
-            _seen_from(start, _with_doubt(board), delay),
-            self._still(start),
-        )
+            return None
+        start, delay = board.pose.compose(board.committed), robot.latency + board.tick_length
+        still = board.occupancy.points_near(start, 2 * robot.limits.speed + board.footprint.reach)
+        movers = _seen_from(start, _with_doubt(board), delay)
         carried_on = last and last[1]._replace(
             heading=last[1].heading - start.yaw, hold=last[1].hold - (board.time - last[0])
         )
-        caution = Caution(self.space, self.doubt, self.weight)
-        top_speed = max(min(self.robot.limits.speed, speed_allowed(board)), 1e-3)
-        limits = self.robot.limits.model_copy(update={"speed": top_speed})
-        margin = self.robot.margin + _WALL_ALLOWANCE
-        stopping = Stopping.of(self.robot, board.tick_length)
+        top_speed = max(min(robot.limits.speed, speed_allowed(board)), 1e-3)
         found = dodging.dodge(
-            scene,
+            Scene(guide(start), stops_at_end, movers, start.to_local(still)),
             board.last_command,
             carried_on,
             board.footprint,
-            limits,
-            margin,
-            caution,
-            stopping,
+            robot.limits.model_copy(update={"speed": top_speed}),
+            robot.margin + _WALL_ALLOWANCE,
+            Caution(self.space, self.doubt, self.weight),
+            Stopping.of(robot, board.tick_length),
         )
-        if found:
-            plan, board.desired = found
-            board.forget("careful_speed")  # getting out of the way takes all that is allowed
-            self._last = (board.time, plan._replace(heading=plan.heading + start.yaw))
-            self.say(str(plan))
+        if not found:
+            return None
+        plan, twist = found
+        self._last = (board.time, plan._replace(heading=plan.heading + start.yaw))
+        self.say(str(plan))
+        return twist
+
+
+class DodgeMovers(_Dodger, Action):
+    """Where following the path would come near a mover, change `desired` to swerve or wait."""
+
+    def act(self) -> Status:
+        if twist := self._dodge(self._guide, self.board.path.arrives):
+            self.board.desired = twist
+            self.board.forget("careful_speed")  # getting out of the way takes all that is allowed
         return SUCCESS
 
     def _guide(self, start: Pose) -> Points:
@@ -143,9 +145,13 @@ class DodgeMovers(Action):
             np.column_stack([np.interp(stations, along, axis) for axis in line.T])
         )
 
-    def _still(self, start: Pose) -> Points:
-        radius = 2 * self.robot.limits.speed + self.board.footprint.reach
-        return start.to_local(self.board.occupancy.points_near(start, radius))
+
+class StepAside(_Dodger, Actuator):
+    """Keep still, except to get out of a mover's way. It runs until it is interrupted."""
+
+    def act(self) -> Status:
+        self.place(self._dodge(lambda _: np.zeros((1, 2)), stops_at_end=True) or STILL)
+        return RUNNING
 
 
 class GiveWay(Decorator):

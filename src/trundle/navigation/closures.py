@@ -4,13 +4,17 @@ Most go away again, and nobody knows when. Waiting for as long as the way round 
 only then taking it, loses at most twice the time that knowing would.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from trundle.config.goals import Goal
 from trundle.geometry.arrays import Points
 from trundle.geometry.pose import Pose
-from trundle.navigation.route import Route
+from trundle.navigation.costs import Berth
+from trundle.navigation.route import Route, search_route
 from trundle.navigation.terrain import UNCHARTED
 from trundle.perception import cells
 from trundle.perception.cells import CELL
@@ -20,6 +24,16 @@ SAME_PLACE = 2.0  # m
 
 _MEMORY = 600.0  # s for which a closure that outlasted the robot is taken to be there still
 _ON_THE_MAP = 0.15  # m from a wall of the map, within which a hit may be that wall
+_CLEAR_OF = 16  # points of a route that lead from a cut to where the robot would be clear of it
+_SLICES = 3  # of a search, which is enough for any short way round
+
+
+class Cut(NamedTuple):
+    """Obstacles that lie together on a route, and the route's places before and after them."""
+
+    points: Points
+    before: Pose
+    after: Pose
 
 
 @dataclass
@@ -53,20 +67,44 @@ class Closures:
         ]
 
 
-def effective_length(route: Route, chart: Occupancy) -> float:
-    """Its length, with each metre that the map does not vouch for counted as the search does."""
-    uncharted = np.count_nonzero(chart.flags_at(route.points) & cells.KNOWN == 0)
-    return float(route.distances[-1] + uncharted * CELL * UNCHARTED)
+def effective_length(route: Route, occupancy: Occupancy) -> float:
+    """Its length, counting ground that is neither charted nor seen as dearly as a search does."""
+    unknown = np.count_nonzero(occupancy.flags_at(route.points) & cells.KNOWN == 0)
+    return float(route.distances[-1] + unknown * CELL * UNCHARTED)
 
 
-def cuts(route: Route, occupancy: Occupancy, chart: Occupancy, half_width: float) -> Points:
-    """The obstacles that stand in the route's way and are not on the chart, first to last."""
-    near = _around(route.points[::2], half_width + CELL).reshape(-1, 2)
-    near = near[occupancy.flags_at(near) & cells.BLOCKING != 0]
-    charted = _around(near, _ON_THE_MAP)
-    flags = chart.flags_at(charted.reshape(-1, 2)).reshape(charted.shape[:2])
-    found: Points = near[(flags == cells.KNOWN).all(axis=1)]
-    return found
+def cuts(route: Route, occupancy: Occupancy, chart: Occupancy, half_width: float) -> list[Cut]:
+    """What stands in the route's way and is not on the chart, from first to last."""
+    near = _around(route.points, half_width + CELL)
+    indices, offsets = np.nonzero(_flags(occupancy, near) & cells.BLOCKING)
+    points = near[indices, offsets]
+    is_new = (_flags(chart, _around(points, _ON_THE_MAP)) == cells.KNOWN).all(axis=1)
+    indices, points = indices[is_new], points[is_new]
+    if not len(points):
+        return []
+    breaks = np.flatnonzero(np.diff(indices) > 2 * _CLEAR_OF) + 1
+    return [
+        Cut(
+            np.unique(group.round(3), axis=0),
+            Pose(*route.points[max(along[0] - _CLEAR_OF, 0)]),
+            Pose(*route.points[min(along[-1] + _CLEAR_OF, len(route.points) - 1)]),
+        )
+        for along, group in zip(np.split(indices, breaks), np.split(points, breaks), strict=True)
+    ]
+
+
+def is_shut(
+    cut: Cut, occupancy: Occupancy, berth: Berth, detour: float
+) -> Generator[None, None, bool]:
+    """Is there no way past that adds less than `detour` metres? Yields between slices of work."""
+    work = search_route(occupancy, cut.before, Goal(*cut.after[:2], tolerance=0.5), berth)
+    try:
+        for _ in range(_SLICES):
+            yield next(work)
+    except StopIteration as done:
+        if isinstance(way := done.value, Route):
+            return effective_length(way, occupancy) > cut.before.distance_to(cut.after) + detour
+    return True
 
 
 def _around(points: Points, radius: float) -> np.ndarray:
@@ -75,3 +113,7 @@ def _around(points: Points, radius: float) -> np.ndarray:
     offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     places: np.ndarray = points[:, None] + offsets[np.hypot(*offsets.T) <= radius]
     return places
+
+
+def _flags(occupancy: Occupancy, places: np.ndarray) -> np.ndarray:
+    return occupancy.flags_at(places.reshape(-1, 2)).reshape(places.shape[:2])

@@ -39,6 +39,7 @@ _LONGEST_DETOUR = 2.0  # m over the route's own length; beyond it, another route
 _STOP_SHORT = 0.3  # m before a tight spot
 _MANOEUVRE_WITHIN = 1.0  # m of a tight spot
 _AT_REST = Twist(0.05, 0.2)
+_TIGHT = 4.0  # cost; a manoeuvre is already in the gap that the wavefront would pay more to avoid
 _OFF_LIMITS = 40.0  # cost; an odd outline can put its centre where the wavefront would not go
 
 
@@ -167,7 +168,7 @@ class Planner:
         self, way: Points, costs: FloatGrid, stretch: Stretch, tight_spot: int
     ) -> Generator[None, None, Path | NoPath]:
         local, reach = self._local, self.footprint.reach
-        costs = np.minimum(costs, np.float32(_OFF_LIMITS))
+        costs = np.where(np.isinf(costs), _OFF_LIMITS, np.minimum(costs, _TIGHT)).astype(np.float32)
         field = wavefront.spread(costs, stretch.seeds, True, -1, -1)
         beyond = tight_spot + round(2 * reach / (CELL / 2))
         if beyond >= len(way) - 1 and stretch.arrives:

@@ -125,15 +125,16 @@ def summarise(runs: Sequence[Run]) -> Row:
     """Each count is of crossings. The time is the mean of those that arrived."""
 
     def having(figure: str) -> list[Run]:
-        return [run for run in runs if run.figures.get(figure)]
+        return [run for run in runs if run.figures[figure]]
 
+    is_counted = all("with_warning" in run.figures for run in runs)
     return {
         "people": mean(runs, "people"),
         "crossings": len(runs),
         "arrived": len(having("arrived")),
         "untouched": sum(not run.failure for run in runs),
         "drove_into": len(having("drove_into")),
-        "with_warning": len(having("with_warning")),
+        "with_warning": len(having("with_warning")) if is_counted else None,
         "appeared_on": len(having("appeared_on")),
         "time": mean(having("arrived"), "time"),
     }

@@ -14,8 +14,8 @@ root:
               - subtree:
                   tree: persevere
                   drive:
-                    sequence:
-                      - wait_before_detour
+                    selector:
+                      - sequence: [worth_waiting, step_aside]
                       - subtree:
                           tree: follow_plan
                           replan_after: 0.5
