@@ -15,9 +15,9 @@ ROBOT = (
 )
 
 
-def watch(world, command, seconds):
+def watch(world, command, seconds, robot=ROBOT):
     """The movers after each scan of a robot that holds one command."""
-    mission = mission_from_document(parse_document(f"{ROBOT}\nworld: {world}", "mission.yaml"))
+    mission = mission_from_document(parse_document(f"{robot}\nworld: {world}", "mission.yaml"))
     simulator, tracker = Simulator(mission), Tracker(8.0)
     while simulator.time < seconds:
         simulator.advance(command)
@@ -83,6 +83,14 @@ def test_nothing_moves_in_a_still_forest():
     posts = ", ".join(f"circle: {{at: {place}, radius: 0.08}}" for place in clear)
     world = f"{{yaw_noise: 0.002, obstacles: [{posts}]}}"
     assert not any(len(movers) for movers in watch(world, Twist(2.0, 1.0), 6))
+
+
+def test_a_wall_that_comes_into_range_has_not_moved():
+    wall = "polygon: {points: [[-1, 1.5], [20, 1.5], [20, 1.6], [-1, 1.6]]}"
+    seen = watch(
+        f"{{obstacles: [{wall}]}}", Twist(1.5, 0), 5, ROBOT.replace("fov", "range: 4, fov")
+    )
+    assert not any(len(movers) for movers in seen)
 
 
 @pytest.mark.filterwarnings("ignore:.*no Odometry")

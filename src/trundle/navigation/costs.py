@@ -15,7 +15,7 @@ from trundle.perception.occupancy import Grid
 SEED_WEIGHT = 10.0  # ending a metre short of a target costs as much as this many metres of travel
 _CROWDING = 3.0  # the extra cost of a metre with no room to spare
 _SQUEEZE, _SQUEEZED_WITHIN = 50.0, 0.13  # more again in the last m to spare, where it must creep
-_IN_SIGHT = 8.0  # m; further off, all is unseen alike
+_IN_SIGHT, _FADING = 6.0, 8.0  # m at full cost, and more to fade in; far off, all is unseen alike
 _CELL_SLACK = 0.02  # m; the middle of a gap is seldom the middle of a cell
 _NEVER_NEARER = 0.04  # m; more than half a cell's diagonal, so that no wall can be crossed
 
@@ -77,8 +77,9 @@ def fill_costs(
             squeeze = min(max(1 - (gap - least) / _SQUEEZED_WITHIN, 0.0), crowding, 1.0)
             away = ((column + 0.5) * CELL - start_x) ** 2 + ((row + 0.5) * CELL - start_y) ** 2
             costs[row, column] = 1 + _CROWDING * crowding**2 + _SQUEEZE * squeeze**2
-            if away < _IN_SIGHT**2 and not flags[row, column] & KNOWN:
-                costs[row, column] += shadow
+            if not flags[row, column] & KNOWN:
+                faded = min(max((math.sqrt(away) - _IN_SIGHT) / _FADING, 0.0), 1.0)
+                costs[row, column] += shadow * (1 - faded)
             if flags[row, column] & BLOCKING:
                 costs[row, column] = math.inf
             elif gap < least:

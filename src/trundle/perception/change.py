@@ -47,7 +47,9 @@ def _passing(hits: View, beams: View, reach: float) -> Table:
     return _seen_through_by(
         ours.clean_ranges, ours.angle_min, ours.angle_increment,
         *hits.lidar.relative_to(beams.lidar),
-        theirs.clean_ranges, theirs.angle_min, theirs.angle_increment, reach,
+        # A beam with no return shows free space only as far as the lidar can see.
+        np.minimum(theirs.clean_ranges, theirs.range_max),
+        theirs.angle_min, theirs.angle_increment, reach,
     )  # fmt: skip
 
 
