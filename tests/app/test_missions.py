@@ -145,3 +145,10 @@ def test_the_command_prints_one_object_that_a_seed_repeats(cli, tmp_path):
     assert (runs[0].status, "goal 1 reached" in runs[0].err) == (1, True)
     keys = {"outcome", "reason", "time", "distance", "collisions", "ticks", "goals"}
     assert json.loads(runs[0].out).keys() >= keys
+
+
+def test_with_no_movers_dodging_needs_no_path(tmp_path):
+    tree = tmp_path / "tree.yaml"
+    steps = "subtree: perceive, track_movers, dodge_movers, for_each_goal: {subtree: persevere}"
+    tree.write_text(f"root: {{sequence: [{steps}]}}")
+    assert simulate(mission_of("goals: [[1, 0]]"), str(tree)).result.code == "arrived"

@@ -1,7 +1,6 @@
 """Nodes for people and other things that move."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from py_trees.common import Status
@@ -94,8 +93,12 @@ class _Dodger(Node):
     def prepare(self) -> None:
         self._last: tuple[float, Plan] | None = None  # its heading is in the map's frame
 
-    def _dodge(self, guide: Callable[[Pose], Points], stops_at_end: bool) -> Twist | None:
-        """None if no mover is in the way. `guide` gives the path as seen from a pose."""
+    def _guide(self, start: Pose) -> tuple[Points, bool]:
+        """The line to follow as seen from `start`, and whether to stop at its end."""
+        raise NotImplementedError
+
+    def _dodge(self) -> Twist | None:
+        """None if no mover is in the way."""
         board, robot, last, self._last = self.board, self.robot, self._last, None
         if not len(board.movers):
             return None
@@ -107,7 +110,7 @@ class _Dodger(Node):
         )
         top_speed = max(min(robot.limits.speed, speed_allowed(board)), 1e-3)
         found = dodging.dodge(
-            Scene(guide(start), stops_at_end, movers, start.to_local(still)),
+            Scene(*self._guide(start), movers, start.to_local(still)),
             board.last_command,
             carried_on,
             board.footprint,
@@ -128,12 +131,12 @@ class DodgeMovers(_Dodger, Action):
     """Where following the path would come near a mover, change `desired` to swerve or wait."""
 
     def act(self) -> Status:
-        if twist := self._dodge(self._guide, self.board.path.arrives):
+        if twist := self._dodge():
             self.board.desired = twist
             self.board.forget("careful_speed")  # getting out of the way takes all that is allowed
         return SUCCESS
 
-    def _guide(self, start: Pose) -> Points:
+    def _guide(self, start: Pose) -> tuple[Points, bool]:
         path, index = self.board.path, self.board.path_index
         line = path.poses[index:, :2]
         if not path.arrives:
@@ -141,17 +144,19 @@ class DodgeMovers(_Dodger, Action):
             line = np.vstack([line, beyond[:2]])
         along = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
         stations = np.arange(along[-1], -1e-9, -dodging.GUIDE_SPACING)[::-1]
-        return start.to_local(
-            np.column_stack([np.interp(stations, along, axis) for axis in line.T])
-        )
+        guide = np.column_stack([np.interp(stations, along, axis) for axis in line.T])
+        return start.to_local(guide), path.arrives
 
 
 class StepAside(_Dodger, Actuator):
     """Keep still, except to get out of a mover's way. It runs until it is interrupted."""
 
     def act(self) -> Status:
-        self.place(self._dodge(lambda _: np.zeros((1, 2)), stops_at_end=True) or STILL)
+        self.place(self._dodge() or STILL)
         return RUNNING
+
+    def _guide(self, start: Pose) -> tuple[Points, bool]:
+        return np.zeros((1, 2)), True
 
 
 class GiveWay(Decorator):
