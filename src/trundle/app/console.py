@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from types import FrameType
 
+from trundle.actuation.drivers.keeper import STOP_SIGNALS
 from trundle.app import observers
 from trundle.app.debugging import Staged, Tethered, on_a_mission, open_debugger
 from trundle.app.hardware.options import DeviceOptions
@@ -33,7 +34,6 @@ from trundle.debugger.recording.reader import Recording, is_recording
 from trundle.trees.spec import TreeSpec
 
 _HANG_UP_SECONDS = 0.5
-_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 def run_with_console(
@@ -173,7 +173,7 @@ def _ending_on_signals(session: Session) -> Iterator[None]:
             raise KeyboardInterrupt
 
     is_main = threading.current_thread() is threading.main_thread()
-    numbers: list[int] = [n for n in signal.Signals if n.name in _ENDING_SIGNALS and is_main]
+    numbers: list[int] = [n for n in signal.Signals if n.name in STOP_SIGNALS and is_main]
     usual = {number: signal.signal(number, end) for number in numbers}
     try:
         yield

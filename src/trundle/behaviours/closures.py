@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import TypeVar
 
 import numpy as np
 from py_trees.common import Status
 
 from trundle.behaviours.node import FAILURE, SUCCESS
-from trundle.behaviours.planning import RouteSearch, one_slice
+from trundle.behaviours.planning import RouteSearch
 from trundle.config.goals import Goal
 from trundle.config.units import Metres, NonNegative, Seconds
 from trundle.geometry.pose import Pose
 from trundle.navigation.closures import SAME_PLACE, Closures, Cut, cuts, effective_length, is_shut
 from trundle.navigation.route import Route
+from trundle.navigation.slices import Found, one_slice
 from trundle.perception import cells
 from trundle.perception.occupancy import Occupancy
 
@@ -23,8 +23,6 @@ _LOOKS = 3  # in a row that must find the way open, as a passer-by may hide it f
 _RETRIES = 2  # of a gap that the planner found too tight; it may have been a door half shut
 _SEARCH_ERROR = 0.25  # the share by which two searches may differ over much the same way
 _PACE = 0.6  # the share of its top speed that the robot can count on over a whole route
-
-Found = TypeVar("Found")
 
 
 class WorthWaiting(RouteSearch):

@@ -9,6 +9,7 @@ from trundle.config.units import Metres, PositiveMetres
 from trundle.geometry.arrays import Points
 from trundle.geometry.clearance import clearance_along
 from trundle.geometry.pose import Pose
+from trundle.navigation.fit import is_blocked
 from trundle.navigation.leg import Leg, corners_of
 from trundle.perception import cells
 from trundle.perception.cells import CELL
@@ -58,8 +59,7 @@ class LineBlocked(Condition):
         poses = [pose, *(way.compose(Pose(x)) for x in np.arange(length, 0, -CELL).tolist())]
         points = self._sure_points(max(length, 0) + footprint.reach + CELL)
         gaps = clearance_along(footprint, np.array(poses), points, self.robot.margin)
-        # Half of the present clearance, so that a way out of a tight spot does not count.
-        return bool(gaps.min() < min(gaps[0] / 2, gaps[0] - 1e-3))
+        return is_blocked(gaps)
 
     def _sure_points(self, radius: float) -> Points:
         """A stereo spike is worth no detour. The guard still brakes for it while it lasts."""

@@ -1,7 +1,7 @@
 """Nodes that plan: the route, the path under it, and the speeds along that."""
 
 from collections.abc import Generator
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal
 
 import numpy as np
 from py_trees.common import Status
@@ -15,22 +15,13 @@ from trundle.geometry.clearance import clearance_along
 from trundle.navigation.costs import Berth
 from trundle.navigation.planner import NoPath, Planner, Settings
 from trundle.navigation.route import NoRoute, Route, search_route
+from trundle.navigation.slices import one_slice
 from trundle.navigation.speed_profile import Style, profile_speeds
 from trundle.perception import cells
 from trundle.perception.occupancy import Occupancy
 
-Found = TypeVar("Found")
 Room = Annotated[Metres, Field(le=5)]
 Shadow = Annotated[NonNegative, Field(le=100)]
-
-
-def one_slice(work: Generator[None, None, Found]) -> Found | None:
-    try:
-        next(work)
-    except StopIteration as done:
-        found: Found = done.value
-        return found
-    return None
 
 
 class RouteSearch(Action):

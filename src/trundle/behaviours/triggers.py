@@ -5,6 +5,7 @@ import numpy as np
 from trundle.behaviours.node import Condition
 from trundle.config.units import PositiveAngle, PositiveMetres, PositiveSeconds
 from trundle.geometry.clearance import clearance_along
+from trundle.navigation.fit import is_blocked
 from trundle.navigation.path import FORWARD
 from trundle.navigation.progress import ProgressWatch
 
@@ -31,8 +32,7 @@ class PathBlocked(Condition):
         poses = np.vstack([board.pose, board.path.ahead_of(board.path_index, self.lookahead)])
         points = board.occupancy.points_along(poses, board.footprint.reach + margin)
         gaps = clearance_along(board.footprint, poses, points, margin)
-        # Half of the present clearance, so that a path out of a tight spot does not count.
-        return bool(gaps.min() < min(gaps[0] / 2, gaps[0] - 1e-3))
+        return is_blocked(gaps)
 
 
 class OffPath(Condition):

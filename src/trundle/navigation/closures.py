@@ -15,6 +15,7 @@ from trundle.geometry.arrays import Points
 from trundle.geometry.pose import Pose
 from trundle.navigation.costs import Berth
 from trundle.navigation.route import Route, search_route
+from trundle.navigation.slices import one_slice
 from trundle.navigation.terrain import UNCHARTED
 from trundle.perception import cells
 from trundle.perception.cells import CELL
@@ -98,12 +99,11 @@ def is_shut(
 ) -> Generator[None, None, bool]:
     """Is there no way past that adds less than `detour` metres? Yields between slices of work."""
     work = search_route(occupancy, cut.before, Goal(*cut.after[:2], tolerance=0.5), berth)
-    try:
-        for _ in range(_SLICES):
-            yield next(work)
-    except StopIteration as done:
-        if isinstance(way := done.value, Route):
-            return effective_length(way, occupancy) > cut.before.distance_to(cut.after) + detour
+    for _ in range(_SLICES):
+        if (way := one_slice(work)) is not None:
+            longest = cut.before.distance_to(cut.after) + detour
+            return not isinstance(way, Route) or effective_length(way, occupancy) > longest
+        yield
     return True
 
 

@@ -15,7 +15,7 @@ from trundle.perception.occupancy import Grid
 SEED_WEIGHT = 10.0  # ending a metre short of a target costs as much as this many metres of travel
 _CROWDING = 3.0  # the extra cost of a metre with no room to spare
 _SQUEEZE, _SQUEEZED_WITHIN = 50.0, 0.13  # more again in the last m to spare, where it must creep
-_IN_SIGHT, _FADING = 6.0, 8.0  # m at full cost, and more to fade in; far off, all is unseen alike
+_IN_SIGHT, _FADING = 6.0, 8.0  # m at full cost, and more to fade out; far off, all is unseen alike
 _CELL_SLACK = 0.02  # m; the middle of a gap is seldom the middle of a cell
 _NEVER_NEARER = 0.04  # m; more than half a cell's diagonal, so that no wall can be crossed
 

@@ -28,3 +28,8 @@ class Margins(NamedTuple):
         needed = np.clip(np.maximum.accumulate(clearances) - GIVE, self.start, self.full)
         tight = np.flatnonzero(clearances < needed)
         return max(int(tight[0]), 1) if len(tight) else len(clearances)
+
+
+def is_blocked(clearances: Floats) -> bool:
+    """Does a way lose half of its first clearance? One that leaves a tight spot does not."""
+    return bool(clearances.min() < min(clearances[0] / 2, clearances[0] - 1e-3))

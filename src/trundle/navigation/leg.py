@@ -99,9 +99,7 @@ def _clearances(route: Points, occupancy: Occupancy, cap: float) -> Floats:
     poses, gaps = np.column_stack([route, np.zeros(len(route))]), []
     for first in range(0, len(poses), _STRETCH):
         stretch = poses[first : first + _STRETCH]
-        middle = Pose(*stretch[len(stretch) // 2].tolist())
-        near = occupancy.points_near(middle, _STRETCH * CELL / 2 + cap)
-        gaps.append(clearance_along(_POINT, stretch, near, cap))
+        gaps.append(clearance_along(_POINT, stretch, occupancy.points_along(stretch, cap), cap))
     return np.concatenate(gaps)
 
 

@@ -1,0 +1,16 @@
+"""Long work is a generator that yields after each slice, so that no tick runs late."""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+Found = TypeVar("Found")
+
+
+def one_slice(work: Generator[None, None, Found]) -> Found | None:
+    """The result if this slice was the last, or else None."""
+    try:
+        next(work)
+    except StopIteration as done:
+        found: Found = done.value
+        return found
+    return None
